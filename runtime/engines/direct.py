@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from roundwise.runtime.engines.ending import Ending
 from roundwise.runtime.engines.gate import Gate
@@ -20,6 +20,8 @@ from roundwise.runtime.rounds.synchronizer import Synchronizer
 from roundwise.topologies.network import Network
 
 T = TypeVar("T")
+Sending: TypeAlias = tuple[int, Sequence[int], float]  # a node, its ports, and when it sends
+Neighbors: TypeAlias = Sequence[Sequence[int]]
 
 
 class Delays:
@@ -46,6 +48,17 @@ class Delays:
             arrivals.append((port, now + quantiles[port](state * UNIT)))
         return arrivals
 
+    def advance(
+        self, clocks: list[float], sendings: Iterable[Sending], neighbors: Neighbors
+    ) -> None:
+        """Move each node's clock on to the last arrival of the frames sent to it."""
+        for node, ports, now in sendings:
+            states, quantiles, peers = self.states[node], self._quantiles[node], neighbors[node]
+            for port in ports:
+                states[port] = state = (states[port] * MULTIPLIER + INCREMENT) & MASK
+                if (arrival := now + quantiles[port](state * UNIT)) > clocks[peers[port]]:
+                    clocks[peers[port]] = arrival
+
 
 class ConstantDelays:
     """The same with nothing to draw."""
@@ -55,6 +68,15 @@ class ConstantDelays:
 
     def arrivals(self, node: int, ports: Sequence[int], now: float) -> Iterable[tuple[int, float]]:
         return zip(ports, itertools.repeat(now + self._delay))
+
+    def advance(
+        self, clocks: list[float], sendings: Iterable[Sending], neighbors: Neighbors
+    ) -> None:
+        for node, ports, now in sendings:
+            arrival, peers = now + self._delay, neighbors[node]
+            for port in ports:
+                if arrival > clocks[peers[port]]:
+                    clocks[peers[port]] = arrival
 
 
 def delays_on(network: Network, latency: Latency, seed: int) -> Delays | ConstantDelays:
@@ -71,7 +93,7 @@ def delays_on(network: Network, latency: Latency, seed: int) -> Delays | Constan
     return Delays(quantiles, range(len(network)), seed)
 
 
-def alike(value: T, neighbors: Sequence[Sequence[int]]) -> list[Sequence[T]]:
+def alike(value: T, neighbors: Neighbors) -> list[Sequence[T]]:
     """`value` for each port of each node, in little memory."""
     by_degree = {degree: (value,) * degree for degree in set(map(len, neighbors))}
     return [by_degree[len(peers)] for peers in neighbors]
@@ -84,6 +106,7 @@ class DirectRun:
         self.roster = roster
         self.synchronizers = [Synchronizer(process) for process in roster.processes]
         self.gate = Gate(roster, self.synchronizers)
+        self.delays = delays
         self.arrivals = delays.arrivals
         self.neighbors = roster.commons.network.neighbors
         self.back_ports = roster.commons.network.back_ports

@@ -9,6 +9,7 @@ import operator
 from collections.abc import Iterator
 from typing import Any
 
+from roundwise.runtime.engines.abreast import Abreast
 from roundwise.runtime.engines.direct import ConstantDelays, Delays, DirectRun
 from roundwise.runtime.engines.ending import Ending
 from roundwise.runtime.engines.roster import SLICE, Roster
@@ -57,20 +58,23 @@ class DirectEvents(DirectRun):
         super().__init__(roster, delays)
         self.receivers: list[Any] = list(self.synchronizers)
         self.ready = list(self.synchronizers)
+        self._steps = SLICE
 
     def work(self) -> Iterator[None]:
-        steps = SLICE
+        commons, abreast = self.roster.commons, Abreast(self)
         while self.goes_on():
             # In order of position, nodes are visited in the order in which they lie in memory.
             batch = self.gate.admitted(sorted(self.ready, key=_POSITION))
             self.ready.clear()
-            steps += len(batch)
-            if steps >= SLICE and batch:
-                steps = 0
-                self.roster.report(batch[0].wake)
-                yield
+            if not batch:
+                continue
+            yield from self._pause(len(batch), batch[0].wake)
+            live = len(self.receivers) - commons.halted
+            self._act(batch)
+            if abreast.holds(batch, live):
+                yield from abreast.work(batch, self._pause)
             # All depart before anything arrives, so that few frames find their node not ready.
-            for synchronizer, now, departures in [self._act(each) for each in batch]:
+            for synchronizer, now, departures in list(map(self._depart, batch)):
                 self.send(synchronizer.process.index, now, departures)
 
     def goes_on(self) -> bool:
@@ -78,14 +82,24 @@ class DirectEvents(DirectRun):
             self.gate.take_census()
         return bool(self.ready)
 
-    def _act(self, synchronizer: Synchronizer) -> tuple[Synchronizer, float, Departures]:
-        process, now = synchronizer.process, synchronizer.clock
-        self.roster.step(process, synchronizer.collect())
-        if process.error is not None:
-            raise process.error
-        if now > self.end_time:
-            self.end_time = now
-        departures = synchronizer.depart()
+    def _pause(self, steps: int, round: int) -> Iterator[None]:
+        self._steps += steps
+        if self._steps >= SLICE:
+            self._steps = 0
+            self.roster.report(round)
+            yield
+
+    def _act(self, batch: list[Synchronizer]) -> None:
+        for synchronizer in batch:
+            process = synchronizer.process
+            self.roster.step(process, synchronizer.collect())
+            if process.error is not None:
+                raise process.error
+            if synchronizer.clock > self.end_time:
+                self.end_time = synchronizer.clock
+
+    def _depart(self, synchronizer: Synchronizer) -> tuple[Synchronizer, float, Departures]:
+        now, departures = synchronizer.clock, synchronizer.depart()
         if synchronizer.missing == 0:
             self.ready.append(synchronizer)
         return synchronizer, now, departures

@@ -13,7 +13,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import types
-from collections.abc import Callable, Coroutine, Generator, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Coroutine, Generator, Hashable, Mapping, Sequence
 from typing import Any, Final, TypeAlias
 
 from roundwise.runtime.errors import ModelViolation, NodeError
@@ -51,6 +51,15 @@ class Mail:
     def inboxes(self) -> dict[int, Inbox]:
         """By round."""
         return {**(self.backlog or {}), self.round: self.inbox}
+
+
+def in_port_order(inbox: Inbox, open: Container[int]) -> Inbox:
+    """Without what came on ports that have closed."""
+    ordered = {}
+    for port in sorted(inbox):
+        if port in open:
+            ordered[port] = inbox[port]
+    return ordered
 
 
 _SUSPENDED: Final = object()

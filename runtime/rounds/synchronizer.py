@@ -232,6 +232,11 @@ class Synchronizer:
         return self.missing == 0
 
     @property
+    def is_level(self) -> bool:
+        """Whether nothing that it has sent or received reaches beyond the round that has ended."""
+        return not (self._early or self._trusted or self._given)
+
+    @property
     def is_idle(self) -> bool:
         """Whether the step that has ended brings nothing to a listener that waits with no end."""
         return self.process.wake == FOREVER and not (self._inbox or self._closures)
