@@ -7,11 +7,12 @@ are made. They are counted and timed, and each node reads its neighbours' broadc
 
 from __future__ import annotations
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from roundwise.runtime.engines.direct import DirectRun, Sending
+from roundwise.runtime.engines.direct import ByPort, DirectRun, Sending
 from roundwise.runtime.frames import NOTHING, PORT, Path
 from roundwise.runtime.node.process import Inbox, Mail, Process, in_port_order
 from roundwise.runtime.rounds.synchronizer import Synchronizer
@@ -27,8 +28,8 @@ class _Post:
         deaf: the ports of each node on which its neighbour will not take this round's frame.
     """
 
-    def __init__(self, run: DirectRun, shouts: list[Any]) -> None:
-        self._neighbors, self._back_ports = run.neighbors, run.back_ports
+    def __init__(self, neighbors: ByPort, back_ports: ByPort, shouts: list[Any]) -> None:
+        self._neighbors, self._back_ports = neighbors, back_ports
         self.shouts = shouts
         self.has_shouts = False
         self.letters: defaultdict[int, Inbox] = defaultdict(dict)
@@ -94,7 +95,10 @@ class Abreast:
 
     def __init__(self, run: DirectRun) -> None:
         self._run = run
-        self._clocks = [0.0] * len(run.synchronizers)
+        self._limit = run.roster.round_limit
+        # Arrays, since each number that is an object of its own is a miss of the cache.
+        self._clocks = array("d", [0.0]) * len(run.synchronizers)
+        self._neighbors = [array("i", peers) for peers in run.neighbors]
         # One round's are read while the next round's are written.
         self._shouts = [[NOTHING] * len(self._clocks) for _ in range(2)]
 
@@ -107,9 +111,8 @@ class Abreast:
             for each in acted
         )
 
-    @property
-    def _limit(self) -> int:
-        return self._run.roster.round_limit
+    def _post_after(self, round: int) -> _Post:
+        return _Post(self._neighbors, self._run.back_ports, self._shouts[round % 2])
 
     def work(
         self, acted: list[Synchronizer], pause: Callable[[int, int], Iterator[None]]
@@ -117,7 +120,7 @@ class Abreast:
         """Run on, and leave in `acted` those whose steps have yet to depart."""
         run, clocks, round = self._run, self._clocks, acted[0].round
         stepped = [each.process for each in acted]
-        post = _Post(run, self._shouts[round % 2])
+        post = self._post_after(round)
         for each in acted:
             clocks[each.process.index] = each.clock
             post.enter(each.process, each.clock)
@@ -127,10 +130,10 @@ class Abreast:
             run.frames += sum([len(ports) for _, ports, _ in post.sendings])
             if not (stepped := [process for process in stepped if not process.halted]):
                 break
-            run.delays.advance(clocks, post.heard(), run.neighbors)
+            run.delays.advance(clocks, post.heard(), self._neighbors)
             round += 1
             yield from pause(len(stepped), round)
-            mail_for, post = post.mail_for, _Post(run, self._shouts[round % 2])
+            mail_for, post = post.mail_for, self._post_after(round)
             for process in stepped:
                 process.resume(mail_for(process, round))
                 if process.error is not None:

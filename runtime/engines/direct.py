@@ -8,7 +8,7 @@ time included, is that of the timeline.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, MutableSequence, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from roundwise.runtime.engines.ending import Ending
@@ -21,7 +21,7 @@ from roundwise.topologies.network import Network
 
 T = TypeVar("T")
 Sending: TypeAlias = tuple[int, Sequence[int], float]  # a node, its ports, and when it sends
-Neighbors: TypeAlias = Sequence[Sequence[int]]
+ByPort: TypeAlias = Sequence[Sequence[int]]  # by node, and then by port
 
 
 class Delays:
@@ -49,15 +49,16 @@ class Delays:
         return arrivals
 
     def advance(
-        self, clocks: list[float], sendings: Iterable[Sending], neighbors: Neighbors
+        self, clocks: MutableSequence[float], sendings: Iterable[Sending], neighbors: ByPort
     ) -> None:
         """Move each node's clock on to the last arrival of the frames sent to it."""
         for node, ports, now in sendings:
             states, quantiles, peers = self.states[node], self._quantiles[node], neighbors[node]
             for port in ports:
                 states[port] = state = (states[port] * MULTIPLIER + INCREMENT) & MASK
-                if (arrival := now + quantiles[port](state * UNIT)) > clocks[peers[port]]:
-                    clocks[peers[port]] = arrival
+                arrival = now + quantiles[port](state * UNIT)
+                if arrival > clocks[peer := peers[port]]:
+                    clocks[peer] = arrival
 
 
 class ConstantDelays:
@@ -70,7 +71,7 @@ class ConstantDelays:
         return zip(ports, itertools.repeat(now + self._delay))
 
     def advance(
-        self, clocks: list[float], sendings: Iterable[Sending], neighbors: Neighbors
+        self, clocks: MutableSequence[float], sendings: Iterable[Sending], neighbors: ByPort
     ) -> None:
         for node, ports, now in sendings:
             arrival, peers = now + self._delay, neighbors[node]
@@ -93,7 +94,7 @@ def delays_on(network: Network, latency: Latency, seed: int) -> Delays | Constan
     return Delays(quantiles, range(len(network)), seed)
 
 
-def alike(value: T, neighbors: Neighbors) -> list[Sequence[T]]:
+def alike(value: T, neighbors: ByPort) -> list[Sequence[T]]:
     """`value` for each port of each node, in little memory."""
     by_degree = {degree: (value,) * degree for degree in set(map(len, neighbors))}
     return [by_degree[len(peers)] for peers in neighbors]
