@@ -79,11 +79,14 @@ async def _relay(
     node: Node, word: _Word, sources: Collection[int], onward: Mapping[int, int], rounds: int
 ) -> dict[int, int]:
     """Pass `word` along stretches for `rounds` rounds. Returns how far it had come to each port."""
-    start, deadline = node.round, node.round + rounds
+    start, passed = node.round, 0
     hops: dict[int, int] = {}
     outbox = dict.fromkeys(sources, word)
-    while node.round < deadline:
-        inbox = await (node.exchange(outbox) if outbox else node.listen(deadline - node.round))
-        hops |= dict.fromkeys(inbox, node.round - start)
-        outbox = {onward[port]: word for port in inbox if port in onward}
+    while passed < rounds:
+        inbox = await (node.exchange(outbox) if outbox else node.listen(rounds - passed))
+        passed, outbox = node.round - start, {}
+        for port in inbox:
+            hops[port] = passed
+            if port in onward:
+                outbox[onward[port]] = word
     return hops

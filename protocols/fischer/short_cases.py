@@ -47,11 +47,11 @@ async def round_short(
     Args:
         loose: the ports of those of the node's vertices that are loose.
     """
-    start, deadline = node.round, node.round + schedule.survey
+    start, hops, most = node.round, 0, schedule.survey
     survey = _Survey(node.id, copies, loose, schedule.short)
-    while node.round < deadline and (survey.outbox or len(survey.raised) < len(copies.onward)):
+    while hops < most and (survey.outbox or len(survey.raised) < len(copies.onward)):
         outbox, survey.outbox = survey.outbox, {}
-        inbox = await (node.exchange(outbox) if outbox else node.listen(deadline - node.round))
+        inbox = await (node.exchange(outbox) if outbox else node.listen(most - hops))
         hops = node.round - start
         for port, message in inbox.items():
             if type(message) is _Probe:

@@ -14,7 +14,7 @@ from roundwise.runtime.engines.board import Board
 from roundwise.runtime.engines.ending import Ending
 from roundwise.runtime.engines.roster import SLICE, Roster
 from roundwise.runtime.frames import FOREVER, NOTHING, PORT, Path
-from roundwise.runtime.node.process import Inbox, Mail, Process
+from roundwise.runtime.node.process import Inbox, Mail, Process, in_port_order
 
 
 class Lockstep:
@@ -29,7 +29,9 @@ class Lockstep:
             all(map(operator.lt, peers, peers[1:])) for peers in network.neighbors
         )
         self._round = 0
-        self._alarms: list[tuple[int, int]] = []  # (round, node), perhaps stale for a listener
+        # By the round after which to wake them. A listener may since have been woken.
+        self._sleepers: defaultdict[int, set[int]] = defaultdict(set)
+        self._alarms: list[int] = []  # a heap of those rounds
         self._backlogs: defaultdict[int, dict[int, Inbox]] = defaultdict(dict)
         self._closures: defaultdict[int, list[tuple[int, Path]]] = defaultdict(list)
         self._news_pending = False
@@ -78,38 +80,50 @@ class Lockstep:
         next_round = self._round + 1
         for process in stepped:
             node = process.index
-            peers, backs = neighbors[node], back_ports[node]
             if (message := process.shout) is not NOTHING:
+                peers, backs = neighbors[node], back_ports[node]
                 for port in process.open:
                     inboxes[peers[port]][backs[port]] = message
             elif process.outbox:
+                peers, backs = neighbors[node], back_ports[node]
                 for port, message in process.outbox.items():
                     inboxes[peers[port]][backs[port]] = message
             if process.halted or process.closing:
-                left_open = [(port, PORT) for port in process.open] if process.halted else []
-                for port, path in (*process.closing, *left_open):
-                    if not self._processes[peers[port]].halted:
-                        self._closures[peers[port]].append((backs[port], path))
-                        told.append(peers[port])
+                told += self._close(process)
             if process.halted:
                 continue
             if process.wake == next_round:
                 due.append(node)
             elif process.wake != FOREVER:
-                heapq.heappush(self._alarms, (process.wake, node))
+                if process.wake not in self._sleepers:
+                    heapq.heappush(self._alarms, process.wake)
+                self._sleepers[process.wake].add(node)
         return inboxes, told, due
+
+    def _close(self, process: Process) -> Iterator[int]:
+        """Post its closures, and yield the nodes that they are for."""
+        node = process.index
+        peers, backs = self._network.neighbors[node], self._network.back_ports[node]
+        left_open = [(port, PORT) for port in process.open] if process.halted else []
+        for port, path in (*process.closing, *left_open):
+            if not self._processes[peers[port]].halted:
+                self._closures[peers[port]].append((backs[port], path))
+                yield peers[port]
 
     def _next_alarm(self) -> int:
         while self._alarms:
-            wake, node = self._alarms[0]
-            if self._processes[node].wake == wake and not self._processes[node].halted:
-                return wake
-            heapq.heappop(self._alarms)
+            if any(self._sleeping_through(self._alarms[0])):
+                return self._alarms[0]
+            del self._sleepers[heapq.heappop(self._alarms)]
         return FOREVER
+
+    def _sleeping_through(self, round: int) -> Iterator[Process]:
+        sleepers = map(self._processes.__getitem__, self._sleepers[round])
+        return (process for process in sleepers if process.wake == round and not process.halted)
 
     def _receive(self, inboxes: dict[int, Inbox], told: list[int], due: list[int]) -> list[Process]:
         processes, round = self._processes, self._round
-        if len(due) + self._roster.commons.halted < len(processes):
+        if round in self._sleepers or len(due) + self._roster.commons.halted < len(processes):
             due = self._with_sleepers(inboxes, told, due)
         stepped = [processes[node] for node in due]
         backlogs, closures = self._backlogs, self._closures
@@ -117,7 +131,7 @@ class Lockstep:
             node = process.index
             inbox = inboxes.pop(node, None) or {}
             if inbox and (process.shut or not self._sorted_ports):
-                inbox = _tidy(inbox, process)
+                inbox = in_port_order(inbox, process.open)
             process.resume(Mail(round, inbox, backlogs.pop(node, None), closures.pop(node, None)))
             if process.error is not None:
                 raise process.error
@@ -128,18 +142,15 @@ class Lockstep:
     ) -> list[int]:
         """Add those whose sleep ends or is broken now, and put the others' mail aside."""
         woken = set(due)
-        while self._next_alarm() == self._round:
-            woken.add(heapq.heappop(self._alarms)[1])
+        if self._round in self._sleepers:
+            woken.update(process.index for process in self._sleeping_through(self._round))
+            del self._sleepers[heapq.heappop(self._alarms)]
         for node in (*inboxes, *told):
             process = self._processes[node]
             if process.halted or node in woken:
                 continue
             if process.listening:
                 woken.add(node)
-            elif inbox := _tidy(inboxes.pop(node, {}), process):
+            elif inbox := in_port_order(inboxes.pop(node, {}), process.open):
                 self._backlogs[node][self._round] = inbox
         return sorted(woken)
-
-
-def _tidy(inbox: Inbox, receiver: Process) -> Inbox:
-    return {port: inbox[port] for port in sorted(inbox) if port in receiver.open}

@@ -108,6 +108,7 @@ class Process:
         "round",
         "shout",
         "shut",
+        "stand_in",
         "started",
         "state",
         "unawaited",
@@ -139,6 +140,8 @@ class Process:
         self.error: Exception | None = None
         self._coroutine: Coroutine[Any, Any, Any] | None = None
         self.awaited: list[object] | None = None  # what it has asked of trio, in mid-step
+        # Gets the mail first. True says that it has made the next step, in the coroutine's place.
+        self.stand_in: Callable[[Mail], bool] | None = None
 
         self.shout = NOTHING  # a payload for every open port
         self.outbox = NO_PORTS
@@ -192,7 +195,8 @@ class Process:
         self.listening = False
         if mail.closures:
             self.take_closures(mail.closures)
-        self.advance(mail)
+        if self.stand_in is None or not self.stand_in(mail):
+            self.advance(mail)
 
     def advance(self, value: object) -> None:
         """Run the coroutine until it suspends, halts or fails. A failure is kept in `error`."""

@@ -11,7 +11,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from roundwise.runtime.frames import FOREVER
 from roundwise.runtime.node.base import BaseNode
-from roundwise.runtime.node.parts import Part, run_parts, without_bundles
+from roundwise.runtime.node.hosting.running import run_parts
+from roundwise.runtime.node.parts import Part, without_bundles
 from roundwise.runtime.node.process import Mail, suspend
 
 T = TypeVar("T")
@@ -49,12 +50,13 @@ class Node(BaseNode):
         sent = {}
         for port, message in outbox.items():
             if port in process.open or process.can_send(port):
-                process.count(message, port)
+                if process.parent is None:
+                    process.count(message, port)
                 sent[port] = message
         process.outbox = sent
         process.wake = process.round + 1
         inbox: dict[int, Any] = (await suspend()).inbox
-        return without_bundles(inbox) if process.commons.has_parts else inbox
+        return without_bundles(inbox) if inbox and process.commons.has_parts else inbox
 
     def broadcast(self, message: object) -> Awaited[dict[int, Any]]:
         """Take one round: send `message` on every open port, and return the inbox."""
@@ -69,7 +71,7 @@ class Node(BaseNode):
             process.shout = message
         process.wake = process.round + 1
         inbox: dict[int, Any] = (await suspend()).inbox
-        return without_bundles(inbox) if process.commons.has_parts else inbox
+        return without_bundles(inbox) if inbox and process.commons.has_parts else inbox
 
     def skip(self, rounds: int) -> Awaited[dict[int, dict[int, Any]]]:
         """Promise `rounds` silent rounds, at the cost of one. Returns `{round: inbox}`.
@@ -132,7 +134,7 @@ class Node(BaseNode):
     async def _together(self, parts: Iterable[Part[T]], rounds: int | None) -> list[T]:
         process = self._process
         process.unawaited.pop()
-        end = None if rounds is None else self._deadline(rounds)
+        end = FOREVER if rounds is None else self._deadline(rounds)
         return await run_parts(process, list(parts), end, Node)
 
     def _deadline(self, rounds: int) -> int:
