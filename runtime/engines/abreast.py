@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from roundwise.runtime.engines.direct import ByPort, DirectRun, Sending
@@ -18,14 +18,14 @@ from roundwise.runtime.node.process import Inbox, Mail, Process, in_port_order
 from roundwise.runtime.rounds.synchronizer import Synchronizer
 
 
-class _Post:
+class Post:
     """All that is sent in one round. Nothing comes of it until it is delivered.
 
     Attributes:
-        shouts: by node. Only the entries of nodes that have halted can be of an earlier round.
+        shouts: by sender. Only the entries of nodes that have halted can be of an earlier round.
         letters: what was sent on single ports, by receiver.
         closures: by receiver.
-        deaf: the ports of each node on which its neighbour will not take this round's frame.
+        deaf: the ports of each node that its neighbour has closed, and takes no frame on.
     """
 
     def __init__(self, neighbors: ByPort, back_ports: ByPort, shouts: list[Any]) -> None:
@@ -36,6 +36,7 @@ class _Post:
         self.closures: defaultdict[int, list[tuple[int, Path]]] = defaultdict(list)
         self.deaf: defaultdict[int, set[int]] = defaultdict(set)
         self.sendings: list[Sending] = []
+        self.frames = 0
 
     def enter(self, process: Process, now: float) -> None:
         node, ports = process.index, process.ports
@@ -43,12 +44,16 @@ class _Post:
         if shout is not NOTHING:
             self.has_shouts = True
         elif process.outbox:
-            peers, backs, letters = self._neighbors[node], self._back_ports[node], self.letters
-            for port, message in process.outbox.items():
-                letters[peers[port]][backs[port]] = message
+            self.address(node, process.outbox.items())
         if process.closing or process.halted:
             ports += self._close(process)
         self.sendings.append((node, ports, now))
+        self.frames += len(ports)
+
+    def address(self, node: int, messages: Iterable[tuple[int, Any]]) -> None:
+        peers, backs, letters = self._neighbors[node], self._back_ports[node], self.letters
+        for port, message in messages:
+            letters[peers[port]][backs[port]] = message
 
     def _close(self, process: Process) -> tuple[int, ...]:
         """Returns the ports that it has closed, each of which carries one last frame."""
@@ -66,7 +71,8 @@ class _Post:
                 self.closures[peers[port]].append((backs[port], PORT))
         return tuple(shut)
 
-    def heard(self) -> Iterable[Sending]:
+    def awaited(self) -> Iterable[Sending]:
+        """The frames that someone waits for."""
         if not (deaf := self.deaf):
             return self.sendings
         return (
@@ -78,7 +84,7 @@ class _Post:
         node, open = process.index, process.open
         if closures := self.closures.pop(node, None):
             closures = [closure for closure in closures if closure[0] in open]
-            process.take_closures(closures)  # what a neighbour shouts skips a port that it closed
+            process.take_closures(closures)  # a neighbour's shout skips the ports that it closed
         inbox = {}
         if self.has_shouts:
             shouts, peers = self.shouts, self._neighbors[node]
@@ -95,42 +101,40 @@ class Abreast:
 
     def __init__(self, run: DirectRun) -> None:
         self._run = run
-        self._limit = run.roster.round_limit
+        size = len(run.roster.commons.network.labels)
         # Arrays, since each number that is an object of its own is a miss of the cache.
-        self._clocks = array("d", [0.0]) * len(run.synchronizers)
+        self._clocks = array("d", [0.0]) * size
         self._neighbors = [array("i", peers) for peers in run.neighbors]
         # One round's are read while the next round's are written.
-        self._shouts = [[NOTHING] * len(self._clocks) for _ in range(2)]
+        self._shouts = [NOTHING] * size, [NOTHING] * size
 
-    def holds(self, acted: Sequence[Synchronizer], live: int) -> bool:
-        """Whether it can take the steps that `acted` ask for, of the `live` nodes there were."""
-        if not acted or len(acted) < live or (round := acted[0].round) >= self._limit:
+    def can_take(self, acted: list[Synchronizer], live: int) -> bool:
+        """Whether the steps of `acted` are level, and those of all `live` nodes that there were."""
+        if not acted or len(acted) < live:
             return False
+        round = acted[0].round
         return all(
-            each.round == round and each.is_level and _takes_one_round(each.process, round)
+            each.round == round and each.is_level and _lasts_one_round(each.process, round)
             for each in acted
         )
-
-    def _post_after(self, round: int) -> _Post:
-        return _Post(self._neighbors, self._run.back_ports, self._shouts[round % 2])
 
     def work(
         self, acted: list[Synchronizer], pause: Callable[[int, int], Iterator[None]]
     ) -> Iterator[None]:
         """Run on, and leave in `acted` those whose steps have yet to depart."""
-        run, clocks, round = self._run, self._clocks, acted[0].round
-        stepped = [each.process for each in acted]
-        post = self._post_after(round)
+        run, clocks, round = self._run, self._clocks, acted[0].round if acted else 0
+        stepped, post = [each.process for each in acted], self._post_after(round)
+        is_level = all(_lasts_one_round(process, round) for process in stepped)
         for each in acted:
             clocks[each.process.index] = each.clock
             post.enter(each.process, each.clock)
 
-        goes_on = True
-        while goes_on and round < self._limit:
-            run.frames += sum([len(ports) for _, ports, _ in post.sendings])
-            if not (stepped := [process for process in stepped if not process.halted]):
+        while self._may_deliver(post, is_level and round < run.roster.round_limit):
+            run.frames += post.frames
+            stepped = [process for process in stepped if not process.halted]
+            if self._is_over(stepped):
                 break
-            run.delays.advance(clocks, post.heard(), self._neighbors)
+            self._let_arrive(post)
             round += 1
             yield from pause(len(stepped), round)
             mail_for, post = post.mail_for, self._post_after(round)
@@ -140,7 +144,7 @@ class Abreast:
                     raise process.error
                 if (now := clocks[process.index]) > run.end_time:
                     run.end_time = now
-                if goes_on := goes_on and _takes_one_round(process, round):
+                if is_level := is_level and _lasts_one_round(process, round):
                     post.enter(process, now)
 
         acted[:] = [run.synchronizers[process.index] for process in stepped]
@@ -148,6 +152,18 @@ class Abreast:
             each.round = each.wake = round
             each.clock = clocks[each.process.index]
 
+    def _post_after(self, round: int) -> Post:
+        return Post(self._neighbors, self._run.back_ports, self._shouts[round % 2])
 
-def _takes_one_round(process: Process, round: int) -> bool:
+    def _may_deliver(self, post: Post, is_level: bool) -> bool:
+        return is_level
+
+    def _is_over(self, live: list[Process]) -> bool:
+        return not live
+
+    def _let_arrive(self, post: Post) -> None:
+        self._run.delays.advance(self._clocks, post.awaited(), self._neighbors)
+
+
+def _lasts_one_round(process: Process, round: int) -> bool:
     return (process.wake == round + 1 and not process.promises) or process.halted

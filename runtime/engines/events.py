@@ -61,21 +61,23 @@ class DirectEvents(DirectRun):
         self._steps = SLICE
 
     def work(self) -> Iterator[None]:
-        commons, abreast = self.roster.commons, Abreast(self)
+        commons, abreast = self.roster.commons, self.make_abreast()
         while self.goes_on():
             # In order of position, nodes are visited in the order in which they lie in memory.
             batch = self.gate.admitted(sorted(self.ready, key=_POSITION))
             self.ready.clear()
-            if not batch:
-                continue
-            yield from self._pause(len(batch), batch[0].wake)
-            live = len(self.receivers) - commons.halted
+            if batch:
+                yield from self._pause(len(batch), batch[0].wake)
+            live = len(self.synchronizers) - commons.halted
             self._act(batch)
-            if abreast.holds(batch, live):
+            if abreast is not None and abreast.can_take(batch, live):
                 yield from abreast.work(batch, self._pause)
             # All depart before anything arrives, so that few frames find their node not ready.
             for synchronizer, now, departures in list(map(self._depart, batch)):
                 self.send(synchronizer.process.index, now, departures)
+
+    def make_abreast(self) -> Abreast | None:
+        return Abreast(self)
 
     def goes_on(self) -> bool:
         if self.gate.is_census_due():

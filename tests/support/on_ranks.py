@@ -3,6 +3,7 @@
 import sys
 
 import chaos
+import marching
 import networkx as nx
 import pytest
 from adapters import instance_for
@@ -27,6 +28,13 @@ def random_protocols():
             assert list(harmed.outputs) == list(graph)
     assert harmed.stats.retransmissions > 0
     return harmed.stats
+
+
+def level_rounds():
+    for seed in range(60):
+        ending = marching.ending(seed, "mpi", most_nodes=16)
+        if RANK == 0:
+            assert ending == marching.ending(seed, "actors", most_nodes=16), f"seed {seed}"
 
 
 def link_settings():

@@ -137,7 +137,7 @@ def _run_shard(roster: Roster, shard: Shard) -> Ending:
             for _pause in rank.work():
                 pass
         except BaseException:
-            rank.abort()
+            rank.market.abort()
             raise
 
     all_or_none(work)

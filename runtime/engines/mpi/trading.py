@@ -1,25 +1,19 @@
-"""One rank's loop: frames carry their arrival times, and those for other ranks go in batches.
-
-Ranks trade batches in step, which is how they learn of an error or of the end. That is not the
-protocol's barrier: rounds and virtual time come from the synchronizer alone, and are the same
-however the nodes are split.
-"""
+"""One rank's loop: frames carry their arrival times, and those for other ranks go in batches."""
 
 from __future__ import annotations
 
 import math
-import os
-import pickle
-from array import array
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
+from roundwise.runtime.engines.abreast import Abreast
 from roundwise.runtime.engines.direct import Delays, alike
 from roundwise.runtime.engines.ending import Ending
 from roundwise.runtime.engines.events import DirectEvents
-from roundwise.runtime.engines.mpi.ranks import packed, world
+from roundwise.runtime.engines.mpi.abreast import RanksAbreast
+from roundwise.runtime.engines.mpi.market import Market, Standing
 from roundwise.runtime.engines.mpi.shards import Shard
 from roundwise.runtime.engines.roster import Roster
 from roundwise.runtime.faults.placement import common_terms
@@ -30,12 +24,8 @@ from roundwise.runtime.network.links import Link, Terms
 from roundwise.runtime.network.transport import Transport
 from roundwise.runtime.randomness import link_states
 
-# Trades between looks for listeners that wait only for each other.
+# Waves between looks for listeners that wait only for each other.
 _DEADLOCK_PERIOD = 32
-_INTERRUPTED = 130
-# MPI waits by spinning, which starves the rank waited for when there are more ranks than cores.
-_let_others_run = getattr(os, "sched_yield", lambda: None)
-_BUSY, _FAILED, _HOPEFUL, _LAST_SPOKE, _LEAST_ROUND = range(5)
 
 
 class _FarNode:
@@ -71,61 +61,34 @@ class Rank(DirectEvents):
         self.receivers += [
             _FarNode(self._batches[rank], number) for rank, number in shard.addresses
         ]
-        self._trades = 0
-        self._is_trading = False
-        self.has_finished = False  # all ranks have agreed to stop
+        self.market = Market(self._batches)
+        self._shard = shard
+
+    def make_abreast(self) -> Abreast | None:
+        return RanksAbreast(self, self._shard, self.market)
 
     def goes_on(self) -> bool:
-        parcels = {rank: packed(batch, "a message") for rank, batch in self._batches.items()}
-        is_busy = bool(self.ready) or any(self._batches.values())
+        self.market.waves += 1
+        received, _ = self.market.trade(self._batches, self._standing())
         for batch in self._batches.values():
             batch.clear()
-        for parcel in self._trade(parcels, is_busy=is_busy):
-            for number, port, frame, time in pickle.loads(parcel):
-                if self.synchronizers[number].receive(port, frame, time):
-                    self.ready.append(self.synchronizers[number])
-        return not self.has_finished
+        for number, port, frame, time in received:
+            if self.synchronizers[number].receive(port, frame, time):
+                self.ready.append(self.synchronizers[number])
+        return not self.market.is_closed
 
-    def abort(self) -> None:
-        """This rank has failed: take part in one more trade, to say so."""
-        if self._is_trading:  # Ctrl-C, with messages half sent: the ranks are out of step for good
-            world().Abort(_INTERRUPTED)
-        if not self.has_finished:
-            self._trade(dict.fromkeys(self._batches, b""), is_busy=False, has_failed=True)
-
-    def _trade(
-        self, parcels: dict[int, bytes], *, is_busy: bool, has_failed: bool = False
-    ) -> list[bytes]:
-        from mpi4py import MPI
-
-        self._is_trading = True
-        sending = [world().isend(parcel, rank) for rank, parcel in parcels.items()]
-        self._trades += 1
-        state = array("q", [is_busy, has_failed, *self._listening()])
-        all_have_sent = world().Iallreduce(MPI.IN_PLACE, state, MPI.MAX)
-        while not all_have_sent.Test():
-            _let_others_run()
-        received = [world().recv(source=rank) for rank in parcels]
-        for request in sending:
-            request.wait()
-        self._is_trading = False
-        is_deadlocked = not state[_HOPEFUL] and state[_LAST_SPOKE] <= -state[_LEAST_ROUND]
-        self.has_finished = bool(state[_FAILED] or not state[_BUSY] or is_deadlocked)
-        return [] if self.has_finished else received
-
-    def _listening(self) -> tuple[int, int, int]:
-        """With nobody to act and all news heard, nobody will ever speak.
-
-        Returns whether a node may act of its own accord, the last round with news, and minus the
-        least round of a listener: three numbers of which the ranks can take the maximum.
-        """
-        if self._trades % _DEADLOCK_PERIOD:
-            return 1, 0, 0
+    def _standing(self) -> Standing:
+        standing = Standing(is_busy=bool(self.ready) or any(self._batches.values()))
+        if self.market.waves % _DEADLOCK_PERIOD:
+            return standing
         live = [station for station in self.synchronizers if not station.process.halted]
         if any(station.process.wake != FOREVER for station in live):
-            return 1, 0, 0
-        last_spoke = max((station.last_spoke for station in self.synchronizers), default=0)
-        return 0, last_spoke, -min((s.round for s in live if s.process.open), default=FOREVER)
+            return standing
+        return standing._replace(
+            is_hopeful=False,
+            last_spoke=max((station.last_spoke for station in self.synchronizers), default=0),
+            lag=-min((s.round for s in live if s.process.open), default=FOREVER),
+        )
 
 
 class LossyRank(Rank):
@@ -156,6 +119,9 @@ class LossyRank(Rank):
         self._wire = Transport(links, self._agenda, [], None)
         self._wire.expect_harm()
         self._wire.is_foreseeable = True
+
+    def make_abreast(self) -> None:
+        """A frame may be lost for good, so no round is sure to end."""
 
     def _there_and_back(self, node: int, port: int, states: list[int], terms: Terms) -> Link:
         """One direction of a link, with a way back of its own for the acks."""

@@ -43,7 +43,8 @@ def on_ranks(root, ranks, *checks):
 
 
 def test_answers_are_those_of_one_process_and_time_does_not_depend_on_the_split(root):
-    checks = ("random_protocols", "link_settings", "states_and_own_data", "each_rank_has_its_part")
+    checks = ("random_protocols", "level_rounds", "link_settings", "states_and_own_data")
+    checks += ("each_rank_has_its_part",)
     assert len({on_ranks(root, ranks, *checks) for ranks in (1, 2, 3)}) == 1
 
 
