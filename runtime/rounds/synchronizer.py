@@ -15,6 +15,8 @@ This is a state machine with no I/O: the caller moves frames and says when they 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from roundwise.runtime.frames import FOREVER, NOTHING, PORT, Departures, Frame, Path
 from roundwise.runtime.node.process import NO_PORTS, Inbox, Mail, Process
 
@@ -55,6 +57,7 @@ class Synchronizer:
         "_inbox",
         "_is_laid_out",
         "_open",
+        "_open_then",
         "_talking",
         "_trusted",
         "clock",
@@ -84,7 +87,8 @@ class Synchronizer:
         self._early: dict[int, list[tuple[int, Frame, float]]] = {}
         self._trusted: _Promises | None = None  # by the neighbours, beyond `wake`
         self._given: _Promises | None = None  # to the neighbours, beyond `wake`
-        self._talking: tuple[int, ...] | None = None  # open ports with no promise given
+        self._talking: Sequence[int] = ()  # open ports with no promise given, if any has one
+        self._open_then = 0  # how many ports were open when those were listed
 
     def depart(self) -> Departures:
         """Begin the step that the process has asked for, and return the frames to send.
@@ -99,16 +103,30 @@ class Synchronizer:
         if first > process.commons.last_round:
             self.wake = first
             return []
-        if self._trusted is not None:
+        if process.closing and self._trusted is not None:
             self._forget_closed(self._trusted)
         self.wake = wake = self._first_news(first) if process.listening else process.wake
         self._await_frames(first, wake)
 
         if process.shout is not NOTHING or process.outbox or process.closing:
             self.last_spoke = first
-        if process.outbox or process.closing or process.promises or self._given is not None:
+        given = self._given
+        if (
+            process.outbox
+            or process.closing
+            or process.promises
+            or (given and given.earliest < wake)
+        ):
             return self._frames_by_port(first, wake)
-        return [(process.ports, Frame(first, wake, process.shout, (), self.last_step))]
+        ports = process.ports if given is None else self._still_talking()
+        return [(ports, Frame(first, wake, process.shout, (), self.last_step))]
+
+    def _still_talking(self) -> Sequence[int]:
+        """A hub with a few busy ports must not pay for its silent ones in every round."""
+        if self._open_then != len(self._open):
+            self._open_then = len(self._open)
+            self._talking = [port for port in self._talking if port in self._open]
+        return self._talking
 
     def _farewell(self, first: int) -> Departures:
         process = self.process
@@ -148,8 +166,9 @@ class Synchronizer:
             self._inbox = self._open.copy()
         if (trusted := self._trusted) is not None:
             unpromised -= len(trusted.through)
-            for through in trusted.expire(wake).values():
-                self.missing += wake - through
+            if trusted.earliest < wake:
+                for through in trusted.expire(wake).values():
+                    self.missing += wake - through
             if not trusted.through:
                 self._trusted = None
         self.missing += unpromised * (wake - first + 1)
@@ -161,33 +180,44 @@ class Synchronizer:
 
     def _frames_by_port(self, first: int, wake: int) -> Departures:
         """The general step, in which ports differ in payload, closures or promise."""
-        process = self.process
+        process, open = self.process, self._open
+        outbox, promises = process.outbox, process.promises
         given = self._given or _Promises()
         expired = given.expire(wake)
         closures: dict[int, list[Path]] = {}
         for port, path in process.closing:
-            if path == PORT or port in process.open:
+            if path == PORT or port in open:
                 closures.setdefault(port, []).append(path)
 
-        special = {*process.outbox, *closures, *process.promises, *expired}
+        special = {*outbox, *closures, *promises, *expired}
         departures: Departures = []
+        ports: list[int] = []
+        span = None  # of the last frame, if the next port may share it
         for port in sorted(special):
             start = (given.through.get(port) or expired.get(port, first - 1)) + 1
-            through = max(wake, process.promises.get(port, 0))
-            if port not in process.open:
+            if port not in open:
                 if port in closures:
                     departures.append(((port,), self._closing_frame(start)))
-            elif through >= start:
-                payload = process.outbox.get(port, process.shout)
+                    span = None
+                continue
+            through = wake if (promised := promises.get(port, 0)) < wake else promised
+            if through < start:
+                continue
+            is_plain = port not in outbox and port not in closures
+            if not is_plain or span != (start, through):
+                payload, ports = outbox.get(port, process.shout), []
                 frame = Frame(start, through, payload, closures.get(port, ()), self.last_step)
-                departures.append(((port,), frame))
-                if through > wake:
-                    given.add(port, through)
+                departures.append((ports, frame))
+                span = (start, through) if is_plain else None
+            ports.append(port)
+            if through > wake:
+                given.add(port, through)
 
-        # A hub with a few busy ports must not pay for its silent ones in every round.
-        if self._talking is None or expired or process.promises:
-            self._talking = tuple(port for port in process.open if port not in given.through)
-        rest = [port for port in self._talking if port not in special and port in process.open]
+        if given.through and (expired or promises):
+            self._talking = [port for port in open if port not in given.through]
+            self._open_then = len(open)
+        talking = self._still_talking() if given.through else open
+        rest = [port for port in talking if port not in special]
         departures.append((rest, Frame(first, wake, process.shout, (), self.last_step)))
         self._given = given if given.through else None
         return departures
@@ -218,7 +248,8 @@ class Synchronizer:
         if frame.closures:
             if self._closures is None:
                 self._closures = []
-            self._closures += [(port, path) for path in frame.closures]
+            for path in frame.closures:
+                self._closures.append((port, path))
         if through > wake:
             if through != FOREVER:
                 if self._trusted is None:
