@@ -66,6 +66,8 @@ async def round_short(
 class _Survey:
     """What the copies of one node have learnt, and what they will send next."""
 
+    __slots__ = ("_copies", "_ends", "_greatest", "_id", "_own_ends", "_short", "outbox", "raised")
+
     def __init__(self, id: int, copies: Copies, loose: Collection[int], short: int) -> None:
         self.raised: dict[int, bool] = {}
         self.outbox: dict[int, object] = {}
@@ -115,6 +117,7 @@ class _Survey:
 def _is_raised_on_path(ahead: _End, behind: _End) -> bool:
     """Case C, for the edge from a copy towards `ahead`: raise odd edges, but not at a tight end."""
     # The edge's number, counting from 1 at either end.
-    places = {ahead.probe: ahead.distance, behind.probe: behind.distance + 1}
-    first = max(places)
-    return places[first] % 2 == 1 and all(end.loose or place > 1 for end, place in places.items())
+    from_ahead, from_behind = ahead.distance, behind.distance + 1
+    if (from_ahead == 1 and not ahead.probe.loose) or (from_behind == 1 and not behind.probe.loose):
+        return False
+    return (from_ahead if ahead.probe > behind.probe else from_behind) % 2 == 1

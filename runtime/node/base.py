@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -167,8 +168,8 @@ class BaseNode:
             return ()
         if type(ports) is int and ports in self._process.root.open:
             return (ports,)
-        marked = list(ports) if isinstance(ports, Iterable) else [ports]
-        for port in marked:
-            if port is not None:
-                self._process.root.check_port(port)
-        return tuple(sorted({int(port) for port in marked if port is not None}))
+        process, listed = self._process.root, ports if isinstance(ports, Iterable) else [ports]
+        marked = [port for port in listed if port is not None]
+        for stray in itertools.filterfalse(process.given_ports.__contains__, marked):
+            process.check_port(stray)
+        return tuple(sorted(set(map(int, marked))))

@@ -81,10 +81,11 @@ class Host(abc.ABC):
         """For the changed ports, given how long the parts on each are silent, if it has any."""
         open, next_round, end = self.process.open, self.process.round + 1, self.end
         promises = {}
-        for port in sorted(self.changed_ports):
-            through = min(silences[port], end) if port in silences else end
-            if next_round < through != FOREVER and port in open:
-                promises[port] = through
+        if next_round < end != FOREVER:
+            promises = dict.fromkeys(self.changed_ports.difference(silences) & open.keys(), end)
+        for port, through in silences.items():
+            if min(through, end) > next_round and port in open:
+                promises[port] = min(through, end)
         self.changed_ports.clear()
         return promises
 
