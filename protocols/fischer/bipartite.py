@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import enum
 import heapq
-from collections.abc import Callable, Collection, Coroutine, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Coroutine, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -31,6 +31,9 @@ class Siblings(NamedTuple):
     black: Sequence[int]
     white: Sequence[int]
 
+    def among(self, ports: Container[int]) -> Siblings:
+        return Siblings(*([port for port in own if port in ports] for own in self))
+
 
 class _Word(enum.Enum):
     TIGHT = enum.auto()
@@ -47,6 +50,7 @@ async def bipartite_matching(
         edges = len(values)
         values = await rounding_phase(node, siblings, capacity, schedule, values, small)
         if len(values) < edges:
+            siblings = siblings.among(values)
             node.show(ports=values)
     node.show(step="final rounding")
     return await final_rounding(node, siblings, capacity, schedule, values)

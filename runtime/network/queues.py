@@ -17,7 +17,8 @@ class Queue:
     __slots__ = (
         "_agenda",
         "_alarm",
-        "_arrivals",
+        "_first",
+        "_later",
         "_ready",
         "_timeouts",
         "missing",
@@ -34,7 +35,9 @@ class Queue:
         self._ready = ready
         self._alarm: Alarm | None = None
         self._timeouts = 0
-        self._arrivals: deque[tuple[int, Frame]] = deque()
+        # Few nodes ever have two messages waiting, and a deque takes 600 bytes.
+        self._first: tuple[int, Frame] | None = None
+        self._later: deque[tuple[int, Frame]] | None = None
 
     @property
     def round(self) -> int:
@@ -47,7 +50,12 @@ class Queue:
             return self._tell(port, News.FAILED)
         if process.halted:
             return False
-        self._arrivals.append((port, frame))
+        if self._first is None:
+            self._first = port, frame
+        elif self._later is None:
+            self._later = deque([(port, frame)])
+        else:
+            self._later.append((port, frame))
         if self.missing != 1 or not process.listening:
             return False
         if self._alarm is not None:
@@ -73,7 +81,7 @@ class Queue:
     def restart(self) -> None:
         """Drop all that waits, and have the node start again."""
         self._cancel_alarm()
-        self._arrivals.clear()
+        self._first = self._later = None
         self.process.restart()
         if self.missing:  # else it is ready already, and some fault has it in hand
             self.missing = 0
@@ -82,7 +90,10 @@ class Queue:
     def collect(self) -> Arrival:
         process = self.process
         process.now = self._agenda.now
-        return self._arrivals.popleft() if self._arrivals and process.listening else TIME_IS_UP
+        if (first := self._first) is None or not process.listening:
+            return TIME_IS_UP
+        self._first = self._later.popleft() if self._later else None
+        return first
 
     def depart(self) -> Departures:
         return self.process.depart()
@@ -91,9 +102,9 @@ class Queue:
         process = self.process
         if process.halted:
             self.missing = -1
-        elif self._arrivals and process.listening:
-            _, first = self._arrivals[0]
-            self.wake = first.round
+        elif self._first is not None and process.listening:
+            _, frame = self._first
+            self.wake = frame.round
             return True
         else:
             self.missing = 1

@@ -66,7 +66,7 @@ class AsyncProcess(Process):
         self.abandon()
         self.storage, self.open, self._ports, self.notes = kept
         self.state = NO_STATE
-        self.unawaited.clear()
+        self.unawaited = 0
 
     def reopen(self, port: int) -> None:
         self.open = dict.fromkeys(sorted([*self.open, port]))
@@ -142,7 +142,7 @@ class AsyncNode(BaseNode):
 
     async def _wait(self, duration: float, listening: bool) -> Any:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         if not duration >= 0:
             raise process.violation(f"a duration must be 0 or more, not {duration!r}")
         process.patience = float(duration)

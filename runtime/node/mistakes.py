@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 _NEEDS_NO_ROUNDS = "is for nodes with no rounds; put @rw.asynchronous above the protocol"
 _NEEDS_ROUNDS = "is for nodes with rounds, and the protocol is declared @rw.asynchronous"
 _ELSEWHERE = {
@@ -30,7 +28,7 @@ def forgotten_await(call: str) -> str:
     return f"node.{call}() was called and never awaited; write `await node.{call}(...)`"
 
 
-def describe(error: BaseException, unawaited: Sequence[str], *, has_rounds: bool) -> str:
+def describe(error: BaseException, unawaited: str | None, *, has_rounds: bool) -> str:
     if isinstance(error, SystemExit):
         return "the node called sys.exit(); to halt it, return from the protocol"
     plain = f"{type(error).__name__}: {error}"
@@ -39,7 +37,7 @@ def describe(error: BaseException, unawaited: Sequence[str], *, has_rounds: bool
     ):
         return f"node.{error.name} {advice}"
     if unawaited:
-        return f"{plain}; {forgotten_await(unawaited[0])}"
+        return f"{plain}; {forgotten_await(unawaited)}"
     if isinstance(error, TypeError) and "NoneType" in plain and "await" in plain:
         calls = "close, show and note" if has_rounds else "send, broadcast, show and note"
         return f"{plain}; the node's {calls} never wait, so leave out the `await`"

@@ -37,12 +37,31 @@ class Part(Generic[T_co]):
     id: int | None = attrs.field(default=None, kw_only=True)
 
 
-@attrs.define
+@attrs.define(repr=False)
 class Bundle:
-    """The parts' messages for one port. `start` tells one call of `together` from the next."""
+    """The parts' messages for one port. Most often there is just one, which needs no list.
+
+    Attributes:
+        start: tells one call of `together` from the next.
+    """
 
     start: int
-    messages: list[tuple[Hashable, Any]]
+    channel: Hashable
+    message: Any
+    more: list[tuple[Hashable, Any]] | None = None
+
+    def add(self, channel: Hashable, message: object) -> None:
+        if self.more is None:
+            self.more = []
+        self.more.append((channel, message))
+
+    @property
+    def messages(self) -> list[tuple[Hashable, Any]]:
+        return [(self.channel, self.message), *(self.more or ())]
+
+    def __repr__(self) -> str:
+        """Traces hold this text."""
+        return f"Bundle(start={self.start}, messages={self.messages})"
 
 
 def _bundle_bits(bundle: Bundle) -> int:

@@ -92,6 +92,7 @@ class Process:
         "data",
         "error",
         "failed",
+        "first_unawaited",
         "given_ports",
         "halted",
         "id",
@@ -102,7 +103,7 @@ class Process:
         "open",
         "outbox",
         "output",
-        "parent",
+        "owner",
         "promises",
         "random",
         "round",
@@ -116,11 +117,11 @@ class Process:
     )
 
     def __init__(
-        self, commons: Commons, index: int, ports: Sequence[int], parent: Process | None = None
+        self, commons: Commons, index: int, ports: Sequence[int], owner: Process | None = None
     ) -> None:
         self.commons = commons
         self.index = index
-        self.parent = parent
+        self.owner = owner  # of a part: the node's own process
         self.id = commons.ids[index]
         self.input = NOTHING
         self.data: OwnData | None = None
@@ -133,7 +134,8 @@ class Process:
         self.round = 0
         self.notes: tuple[str, ...] = ()
         self.state = NO_STATE
-        self.unawaited: list[str] = [] if parent is None else parent.unawaited
+        self.unawaited = 0  # calls of the node and its parts
+        self.first_unawaited = ""
         self.started = False
         self.halted = False
         self.output: Any = None
@@ -164,7 +166,7 @@ class Process:
     @property
     def root(self) -> Process:
         """The node's own process, of which this may be a part."""
-        return self if self.parent is None else self.parent.root
+        return self.owner or self
 
     @property
     def variables(self) -> dict[str, Any]:
@@ -222,21 +224,27 @@ class Process:
                 f"the protocol returned a coroutine; write `return await {output.__name__}(...)`"
             )
             self.error = self.violation(cause)
-        elif self.unawaited and self.parent is None:
+        elif self.unawaited:
             self.error = self.forgotten_await()
         else:
             self.halted = True
-            self.commons.halted += self.parent is None
+            self.commons.halted += self.owner is None
             self.output = output
 
     def expect_await(self, call: str) -> None:
-        """The node has made a call that does nothing until awaited, and then takes this back."""
-        self.unawaited.append(call)
-        if len(self.unawaited) > _MOST_UNAWAITED:
+        """The node has made a call that does nothing until it is awaited."""
+        root = self.owner or self
+        if not root.unawaited:
+            root.first_unawaited = call
+        elif root.unawaited >= _MOST_UNAWAITED:
             raise self.forgotten_await()
+        root.unawaited += 1
+
+    def take_await(self) -> None:
+        (self.owner or self).unawaited -= 1
 
     def forgotten_await(self) -> ModelViolation:
-        return self.violation(mistakes.forgotten_await(self.unawaited[0]))
+        return self.violation(mistakes.forgotten_await(self.root.first_unawaited))
 
     @types.coroutine
     def follow(self) -> Generator[object, object, None]:
@@ -251,7 +259,8 @@ class Process:
             self.error = error
         else:
             has_rounds = not self.commons.model.asynchronous
-            cause = mistakes.describe(error, self.unawaited, has_rounds=has_rounds)
+            unawaited = self.root.first_unawaited if self.root.unawaited else None
+            cause = mistakes.describe(error, unawaited, has_rounds=has_rounds)
             self.error = NodeError(cause, self.label, self.round + 1)
             self.error.__cause__ = error
 
@@ -297,14 +306,14 @@ class Process:
 
     def check_port(self, port: int) -> None:
         if port not in self.given_ports:
-            owner = "node" if self.parent is None else "part"
+            owner = "node" if self.owner is None else "part"
             ports = excerpt(list(self.given_ports))
             raise self.violation(f"there is no port {excerpt(port)}: the {owner} has {ports}")
 
     def count(self, payload: object, port: int, copies: int = 1) -> None:
         """Hold `payload` to the model and add it to the run's totals."""
         commons = self.commons
-        if self.parent is not None or self.round >= commons.last_round:
+        if self.owner is not None or self.round >= commons.last_round:
             return  # the node counts the bundle that this goes in, or it will never be sent
         try:
             bits = bits_of(payload)

@@ -44,13 +44,13 @@ class Node(BaseNode):
 
     async def _exchange(self, outbox: Mapping[int, object]) -> dict[int, Any]:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         if type(outbox) is not dict and not isinstance(outbox, Mapping):
             raise process.violation(f"exchange() takes {{port: message}}, not {outbox!r:.60}")
         sent = {}
         for port, message in outbox.items():
             if port in process.open or process.can_send(port):
-                if process.parent is None:
+                if process.owner is None:
                     process.count(message, port)
                 sent[port] = message
         process.outbox = sent
@@ -65,7 +65,7 @@ class Node(BaseNode):
 
     async def _broadcast(self, message: object) -> dict[int, Any]:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         if ports := process.ports:
             process.count(message, ports[0], len(ports))
             process.shout = message
@@ -83,7 +83,7 @@ class Node(BaseNode):
 
     async def _skip(self, rounds: int) -> dict[int, dict[int, Any]]:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         process.wake = self._deadline(rounds)
         if rounds == 0:
             return {}
@@ -102,7 +102,7 @@ class Node(BaseNode):
 
     async def _listen(self, rounds: int | None) -> dict[int, Any]:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         deadline = FOREVER if rounds is None else self._deadline(rounds)
         open_before = len(process.open)
         inbox: dict[int, Any] = {}
@@ -133,7 +133,7 @@ class Node(BaseNode):
 
     async def _together(self, parts: Iterable[Part[T]], rounds: int | None) -> list[T]:
         process = self._process
-        process.unawaited.pop()
+        process.take_await()
         end = FOREVER if rounds is None else self._deadline(rounds)
         return await run_parts(process, list(parts), end, Node)
 

@@ -81,13 +81,13 @@ class Crowd(Host):
             if guest.halted:
                 self._live -= 1
                 continue
-            shout = guest.shout
+            shout, channel = guest.shout, seat.part.peer_channel
             for port in guest.outbox if shout is NOTHING else guest.open:
-                letter = seat.part.peer_channel, guest.outbox[port] if shout is NOTHING else shout
+                message = guest.outbox[port] if shout is NOTHING else shout
                 if port in outbox:
-                    outbox[port].messages.append(letter)
+                    outbox[port].add(channel, message)
                 else:
-                    outbox[port] = Bundle(self.start, [letter])
+                    outbox[port] = Bundle(self.start, channel, message)
             if guest.promises:
                 seat.silent.update(guest.promises)
                 self.changed_ports.update(guest.promises)

@@ -38,7 +38,7 @@ class Host(abc.ABC):
     def _admit(self, part: Part[Any]) -> Process:
         host = self.process
         ports = host.ports if part.ports is None else sorted(set(part.ports))
-        guest = Process(host.commons, host.index, ports, parent=host)
+        guest = Process(host.commons, host.index, ports, owner=host.root)
         if closed := [port for port in ports if port not in host.open]:
             guest.take_closures([(port, PORT) for port in closed if not host.can_send(port)])
         guest.round = host.round

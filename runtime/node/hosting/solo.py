@@ -21,17 +21,20 @@ class Solo(Host):
         self._has_stepped = True
 
     def pass_on(self, mail: Mail) -> None:
-        guest, backlog = self._guest, None
+        """Nobody else reads the node's mail, so it is made the part's in place."""
+        guest = self._guest
         if mail.backlog:
             slept = ((round, self._unbundle(inbox)) for round, inbox in mail.backlog.items())
-            backlog = {round: inbox for round, inbox in slept if inbox}
-        inbox = self._unbundle(mail.inbox) if mail.inbox else {}
+            mail.backlog = {round: inbox for round, inbox in slept if inbox}
+        if mail.inbox:
+            mail.inbox = self._unbundle(mail.inbox)
         if guest.halted:
             return
-        closures = self._own(mail.closures) if mail.closures else None
-        if guest.wake <= mail.round or (guest.listening and (inbox or closures)):
+        if mail.closures:
+            mail.closures = self._own(mail.closures)
+        if guest.wake <= mail.round or (guest.listening and (mail.inbox or mail.closures)):
             self._has_stepped = True
-            guest.resume(Mail(mail.round, inbox, backlog, closures))
+            guest.resume(mail)
 
     def _unbundle(self, bundles: Inbox) -> Inbox:
         inbox = {}
@@ -39,7 +42,9 @@ class Solo(Host):
             if type(bundle) is not Bundle:
                 raise self._stray(port)
             if bundle.start == self.start and port in self._guest.open:
-                for channel, message in bundle.messages:
+                if bundle.channel == self._channel:
+                    inbox[port] = bundle.message
+                for channel, message in bundle.more or ():
                     if channel == self._channel:
                         inbox[port] = message
         return inbox
@@ -76,9 +81,10 @@ class Solo(Host):
             return False
         if outbox:
             process.outbox = bundles = {}
+            channel = self._peer_channel
             for port, message in outbox.items():
-                bundles[port] = bundle = Bundle(self.start, [(self._peer_channel, message)])
-                process.count(bundle, port)
+                bundles[port] = bundle = Bundle(self.start, channel, message)
+                process.count(message if channel is None else bundle, port)
         process.wake = end if guest.halted or guest.wake > end else guest.wake
         process.listening = guest.listening
         if self.changed_ports:
