@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import attrs
 
@@ -14,6 +14,8 @@ from roundwise.topologies.exact import Exact
 
 if TYPE_CHECKING:
     from roundwise.topologies.instance import Instance
+
+T = TypeVar("T")
 
 
 @attrs.frozen
@@ -192,6 +194,22 @@ def with_ports(
     port_to = [{peer: port for port, peer in enumerate(peers)} for peers in neighbors]
     back_ports = (tuple(port_to[peer][node] for peer in own) for node, own in enumerate(neighbors))
     return Network(instance, labels, tuple(map(tuple, neighbors)), tuple(back_ports))
+
+
+def reordered(network: Network, neighbors: Sequence[Sequence[int]], like: Network) -> Network:
+    """With its ports in the order given. Each link is directed and coloured as in `like`."""
+
+    def moved(table: Sequence[Sequence[T]] | None) -> tuple[tuple[T, ...], ...] | None:
+        if table is None:
+            return None
+        rows = [dict(zip(*row, strict=True)) for row in zip(like.neighbors, table, strict=True)]
+        return tuple(tuple(rows[v][peer] for peer in peers) for v, peers in enumerate(neighbors))
+
+    return attrs.evolve(
+        with_ports(network.instance, network.labels, neighbors),
+        outgoing=moved(like.outgoing),
+        edge_colours=moved(like.edge_colours),
+    )
 
 
 def _wire(

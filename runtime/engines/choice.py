@@ -20,6 +20,7 @@ from roundwise.runtime.node.mixed import Mixed
 from roundwise.runtime.node.model import Model, model_of
 from roundwise.runtime.options import Settings
 from roundwise.runtime.rounds.synchronizer import Synchronizer
+from roundwise.runtime.tracing.event import Observer
 from roundwise.runtime.tracing.trace_file import observers_of
 from roundwise.topologies.convert import as_network
 from roundwise.topologies.errors import InputError, excerpt
@@ -33,12 +34,19 @@ if TYPE_CHECKING:
 Engine: TypeAlias = "DirectActors | NetworkedActors | DirectEvents | TimedEvents | Lockstep"
 
 
+UNTIL_WITH_NO_ROUNDS = 'with no rounds, until takes milliseconds or "quiet"'
+
+
+def checked_model(protocol: Callable[[Any], Any]) -> Model:
+    if not callable(protocol):
+        raise InputError(f"the protocol comes first, and {excerpt(protocol)} is not a function")
+    return model_of(protocol)
+
+
 def prepare(
     protocol: Callable[[Any], Any], graph: InstanceLike, settings: Settings
 ) -> tuple[Network, Commons]:
-    if not callable(protocol):
-        raise InputError(f"the protocol comes first, and {excerpt(protocol)} is not a function")
-    network, model = as_network(graph), model_of(protocol)
+    model, network = checked_model(protocol), as_network(graph)
     if schedule := settings.scenario.schedule:
         check_schedule(settings.scenario, model)
         network = rewired(network, schedule)
@@ -54,7 +62,7 @@ def prepare(
         for label in protocol.programs:
             network.position(label)
     if model.asynchronous and isinstance(settings.until, Round):
-        raise InputError('with no rounds, until takes milliseconds or "quiet"')
+        raise InputError(UNTIL_WITH_NO_ROUNDS)
     if settings.engine == "lockstep":  # which will never look at them
         check_places(settings.scenario, network)
     for what, is_asked in _beyond(settings.engine, model, settings).items():
@@ -95,6 +103,17 @@ def _beyond(engine: str, model: Model, settings: Settings) -> dict[str, object]:
 
 
 @contextlib.contextmanager
+def observed(roster: Roster, network: Network) -> Iterator[list[Observer]]:
+    """On the way out, trace files are finished and the nodes' coroutines unwound."""
+    asked = roster.settings
+    try:
+        with observers_of(asked.trace, asked.seed, asked.scenario, network.labels) as observers:
+            yield observers
+    finally:
+        roster.abandon()
+
+
+@contextlib.contextmanager
 def open_engine(
     protocol: Callable[[Any], Any],
     graph: InstanceLike,
@@ -102,15 +121,10 @@ def open_engine(
     *,
     is_stepped: bool = False,
 ) -> Iterator[Engine]:
-    """On the way out, trace files are finished and the nodes' coroutines unwound."""
     network, commons = prepare(protocol, graph, settings)
     roster, scenario = Roster(protocol, commons, settings), settings.scenario
     load_coins(roster.processes, network, scenario.schedule)
-    with contextlib.ExitStack() as stack:
-        stack.callback(roster.abandon)
-        observers = stack.enter_context(
-            observers_of(settings.trace, settings.seed, scenario, network.labels)
-        )
+    with observed(roster, network) as observers:
         is_watched = observers or is_stepped or settings.invariant or settings.watch
         needs_clock = commons.model.asynchronous or isinstance(settings.until, float)
         is_direct = scenario._only_delays and not (is_watched or needs_clock)

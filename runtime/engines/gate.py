@@ -21,10 +21,9 @@ class Gate(Generic[S]):
         self._forsaken: set[int] = set()
 
     def admits(self, station: Station) -> bool:
-        if station.wake > self._limit:
-            self.met_limit |= station.wake != FOREVER
-            return False
-        return station.process.index not in self._forsaken
+        if self._limit < station.wake != FOREVER:
+            self.met_limit = True
+        return self.would_admit(station)
 
     def would_admit(self, station: Station) -> bool:
         return station.wake <= self._limit and station.process.index not in self._forsaken

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
-
-import attrs
+from typing import Any
 
 from roundwise.runtime.faults.moves import Move
 from roundwise.runtime.node.process import Process
 from roundwise.runtime.randomness import RandomStream, stream_key
 from roundwise.topologies.errors import InputError
-from roundwise.topologies.network import Network, with_ports
-
-T = TypeVar("T")
+from roundwise.topologies.network import Network, reordered
 
 SMALL_DRAW = 16  # the most values that a draw can have and still be chosen
 
@@ -65,18 +61,7 @@ def rewired(network: Network, schedule: Sequence[Move]) -> Network:
             neighbors[node] = tuple(peers)
     if neighbors == list(network.neighbors):
         return network
-
-    def moved(table: Sequence[Sequence[T]] | None) -> tuple[tuple[T, ...], ...] | None:
-        if table is None:
-            return None
-        rows = zip(table, network.neighbors, neighbors, strict=True)
-        return tuple(tuple(row[old.index(peer)] for peer in new) for row, old, new in rows)
-
-    return attrs.evolve(
-        with_ports(network.instance, network.labels, neighbors),
-        outgoing=moved(network.outgoing),
-        edge_colours=moved(network.edge_colours),
-    )
+    return reordered(network, neighbors, like=network)
 
 
 def identifiers(

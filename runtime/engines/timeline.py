@@ -140,7 +140,7 @@ class Timeline:
             ):
                 return None
         if injector is not None:
-            injector.hold_back(self.roster.round_limit)
+            injector.hold_back()
         batch = gate.admitted(ready)
         ready.clear()
         return batch

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import TypeVar
 
 from roundwise.runtime.faults import kinds
 from roundwise.runtime.faults.detector import Detector
@@ -15,15 +13,12 @@ from roundwise.runtime.faults.kinds import Fault, Round
 from roundwise.runtime.faults.last_words import Doom, LastWords
 from roundwise.runtime.faults.placement import targets
 from roundwise.runtime.network.links import Link
-from roundwise.runtime.network.outages import Flapping
+from roundwise.runtime.network.outages import Flapping, enlist
 from roundwise.runtime.network.station import Station
 from roundwise.runtime.network.wire import Wire
 from roundwise.runtime.randomness import RandomStream, stream_key
 from roundwise.topologies.errors import InputError
 from roundwise.topologies.network import Network
-
-K = TypeVar("K")
-V = TypeVar("V")
 
 
 class _Planned:
@@ -173,22 +168,18 @@ class Injector:
         self._detector.notice(fault, begins=change > 0)
         match fault:
             case kinds.Slow() if node is not None:
-                _enlist(self._delays, node, fault.delay, change)
+                enlist(self._delays, node, fault.delay, change)
             case kinds.Pause() | kinds.Crash() | kinds.Restart() if node is not None:
-                _count(outages.stopped, node, change)
-                _count(outages.crashed, node, 0 if isinstance(fault, kinds.Pause) else change)
+                outages.stop(node, change, is_crash=not isinstance(fault, kinds.Pause))
             case kinds.LossBurst():
-                (outages.bursts.append if change > 0 else outages.bursts.remove)(fault.loss)
+                outages.burst(fault.loss, change)
             case kinds.Flap():
                 flapping = Flapping(planned.began_at or 0, fault.down, fault.up)
-                for link in planned.links:
-                    _enlist(outages.flapping, link, flapping, change)
+                outages.flap(planned.links, flapping, change)
             case _:
-                for link in planned.links:
-                    _count(outages.cut, link, change)
-        outages.harms_links = bool(outages.cut or outages.flapping or outages.bursts)
+                outages.cut_links(planned.links, change)
 
-    def hold_back(self, round_limit: int) -> None:
+    def hold_back(self) -> None:
         """Take from the wire's ready stations those that may not act now. They come back later."""
         if not (self._triggers or self._outages.stopped or self._delays or self._delayed):
             return
@@ -197,7 +188,7 @@ class Injector:
             candidates = ready.copy()
             ready.clear()
             for station in candidates:
-                if station.wake <= round_limit:
+                if station.wake <= self._round_limit:
                     self._set_off(station.process.index, station.wake + 1)
                 if self._admits(station):
                     admitted.append(station)
@@ -271,16 +262,3 @@ class Injector:
             and not isinstance(p.fault.start, Round)
             for p in self._planned
         )
-
-
-def _count(counts: Counter[K], key: K, change: int) -> None:
-    counts[key] += change
-    if not counts[key]:
-        del counts[key]
-
-
-def _enlist(lists: dict[K, list[V]], key: K, item: V, change: int) -> None:
-    items = lists.setdefault(key, [])
-    (items.append if change > 0 else items.remove)(item)
-    if not items:
-        del lists[key]

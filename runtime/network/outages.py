@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
 
 from roundwise.runtime.network.links import Link
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 _NEARLY_ALL = 1 - 1e-6
 
@@ -27,7 +30,7 @@ class Flapping(NamedTuple):
 
 
 class Outages:
-    """Faults overlap, so each kind of harm is counted and not just set. No count is kept at 0."""
+    """Faults overlap, so harm is counted: `change` is +1 as it begins and -1 as it ends."""
 
     def __init__(self) -> None:
         self.stopped: Counter[int] = Counter()  # nodes that are paused or crashed
@@ -38,6 +41,28 @@ class Outages:
         self.severed: set[Link] = set()  # links whose source the detector has declared dead
         self.deferred: defaultdict[int, list[Callable[[], None]]] = defaultdict(list)
         self.harms_links = False  # whether any of `cut`, `flapping` and `bursts` holds something
+
+    def stop(self, node: int, change: int, *, is_crash: bool) -> None:
+        _count(self.stopped, node, change)
+        if is_crash:
+            _count(self.crashed, node, change)
+
+    def cut_links(self, links: Iterable[Link], change: int) -> None:
+        for link in links:
+            _count(self.cut, link, change)
+        self._note_harm()
+
+    def flap(self, links: Iterable[Link], flapping: Flapping, change: int) -> None:
+        for link in links:
+            enlist(self.flapping, link, flapping, change)
+        self._note_harm()
+
+    def burst(self, loss: float, change: int) -> None:
+        (self.bursts.append if change > 0 else self.bursts.remove)(loss)
+        self._note_harm()
+
+    def _note_harm(self) -> None:
+        self.harms_links = bool(self.cut or self.flapping or self.bursts)
 
     def cause_of_loss(self, link: Link, now: float) -> str | None:
         """Why a frame that sets out now is lost, if it is."""
@@ -68,3 +93,16 @@ class Outages:
             or back.source in self.stopped
             or (1 in self.bursts)
         )
+
+
+def _count(counts: Counter[K], key: K, change: int) -> None:
+    counts[key] += change
+    if not counts[key]:
+        del counts[key]
+
+
+def enlist(lists: dict[K, list[V]], key: K, item: V, change: int) -> None:
+    items = lists.setdefault(key, [])
+    (items.append if change > 0 else items.remove)(item)
+    if not items:
+        del lists[key]

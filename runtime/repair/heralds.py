@@ -74,12 +74,12 @@ class Herald(Detector, abc.ABC):
         self.stages.admit(stage, what)
         before, self.stage, self.refusal = self.stage, stage, None
         gone, come = list(self._lost(before, stage)), list(self._lost(stage, before))
-        self._cut(gone, +1)
+        self._wire.outages.cut_links(gone, +1)
         tell = self._tidings(before, stage, self._concerned(before, stage), cause)
         self._touched = set()
 
         def announce() -> None:
-            self._cut(gone, -1)
+            self._wire.outages.cut_links(gone, -1)
             for link in (*gone, *come):
                 link.reset()
             tell()
@@ -94,14 +94,6 @@ class Herald(Detector, abc.ABC):
         for node, ports in before.links.items():
             if ports != (left := after.links.get(node, ())):
                 yield from (self._wire.links[node][port] for port in sorted({*ports} - {*left}))
-
-    def _cut(self, links: list[Link], change: int) -> None:
-        outages = self._wire.outages
-        for link in links:
-            outages.cut[link] += change
-            if not outages.cut[link]:
-                del outages.cut[link]
-        outages.harms_links = bool(outages.cut or outages.flapping or outages.bursts)
 
     def _concerned(self, before: Stage, after: Stage) -> list[int]:
         """The nodes whose ports, input or attributes are not what they were."""

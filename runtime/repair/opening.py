@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from roundwise.runtime.engines.choice import Engine, timed_engine
+from roundwise.runtime.engines.choice import (
+    UNTIL_WITH_NO_ROUNDS,
+    Engine,
+    checked_model,
+    observed,
+    timed_engine,
+)
 from roundwise.runtime.engines.roster import Roster
 from roundwise.runtime.faults.kinds import Round
 from roundwise.runtime.node.mixed import Mixed
-from roundwise.runtime.node.model import Model, model_of
+from roundwise.runtime.node.model import Model
 from roundwise.runtime.node.own_data import own_data
 from roundwise.runtime.options import Settings
 from roundwise.runtime.repair.stages import Beliefs, Stages, script_of
 from roundwise.runtime.repair.timelines import ChangingTimeline, RepairTimeline
-from roundwise.runtime.tracing.trace_file import observers_of
 from roundwise.topologies.convert import as_network
-from roundwise.topologies.errors import InputError, excerpt
+from roundwise.topologies.errors import InputError
 
 if TYPE_CHECKING:
     from roundwise.topologies.convert import InstanceLike
@@ -30,9 +35,7 @@ def open_changing(
     protocol: Callable[[Any], Any], graph: InstanceLike, settings: Settings, *, is_stepped: bool
 ) -> Iterator[Engine]:
     """`open_engine`, for `repair=True` or for changes."""
-    if not callable(protocol):
-        raise InputError(f"the protocol comes first, and {excerpt(protocol)} is not a function")
-    model = model_of(protocol)
+    model = checked_model(protocol)
     check_repairable(model, settings)
     script = settings.script or script_of(protocol, as_network(graph), settings)
     stages = Stages(script, settings.scenario.faults, settings)
@@ -53,12 +56,8 @@ def open_changing(
         commons = attrs.evolve(commons, model=Model(asynchronous=True))
         stages.commons.network = Beliefs(footprint.labels, [()] * len(footprint))
         make_timeline = RepairTimeline
-    roster, scenario = Roster(protocol, commons, settings), settings.scenario
-    with contextlib.ExitStack() as stack:
-        observers = stack.enter_context(
-            observers_of(settings.trace, settings.seed, scenario, footprint.labels)
-        )
-        stack.callback(roster.abandon)
+    roster = Roster(protocol, commons, settings)
+    with observed(roster, footprint) as observers:
         engine, station = timed_engine(settings.engine)
         yield engine(make_timeline(stages, roster, observers, station, is_stepped=is_stepped))
 
@@ -84,9 +83,7 @@ def check_repairable(model: Model, settings: Settings) -> None:
         "a schedule orders the steps of a run that does not change": (
             bool(settings.scenario.schedule)
         ),
-        'with no rounds, until takes milliseconds or "quiet"': (
-            model.asynchronous and isinstance(settings.until, Round)
-        ),
+        UNTIL_WITH_NO_ROUNDS: model.asynchronous and isinstance(settings.until, Round),
     }
     for refusal, applies in refusals.items():
         if applies:

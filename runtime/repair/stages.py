@@ -20,7 +20,7 @@ from roundwise.runtime.repair.evolution import Evolution, Leftovers, Standing
 from roundwise.topologies.errors import InputError, excerpt
 from roundwise.topologies.hypergraph import Hypergraph
 from roundwise.topologies.instance import Instance
-from roundwise.topologies.network import Network, with_ports
+from roundwise.topologies.network import Network, reordered, with_ports
 
 
 @attrs.frozen
@@ -224,13 +224,4 @@ def _in_order_of(first: Network, wired: Network) -> Network:
         sorted(peers, key=lambda peer, ports=ports: ports.get(peer, len(ports)))  # type: ignore[misc]
         for peers, ports in zip(wired.neighbors, old, strict=True)
     ]
-
-    def kept(table: Any) -> Any:
-        if table is None:
-            return None
-        return tuple(tuple(table[v][old[v][peer]] for peer in x) for v, x in enumerate(neighbors))
-
-    network = with_ports(wired.instance, wired.labels, neighbors)
-    return attrs.evolve(
-        network, outgoing=kept(first.outgoing), edge_colours=kept(first.edge_colours)
-    )
+    return reordered(wired, neighbors, like=first)
