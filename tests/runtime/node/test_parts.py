@@ -1,4 +1,5 @@
 import functools
+import gc
 
 import chaos
 import networkx as nx
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 from samples import BAD_NETWORK, flood_max, graphs
 
 import roundwise as rw
+
+LATENCY = "uniform:1,10"
 
 
 @given(graphs(), st.integers(0, 10**6))
@@ -122,3 +125,33 @@ async def test_the_bit_budget_holds_for_the_whole_bundle(engine):
 
     with pytest.raises(rw.ModelViolation, match="exceeds the CONGEST budget of 12"):
         await rw.simulate(protocol, nx.path_graph(2), engine=engine)
+
+
+@given(graphs(), st.integers(0, 10**6), st.sampled_from([None, 30]), st.sampled_from([None, 7]))
+def test_a_lone_part_costs_and_sees_the_same_beside_an_idle_one(graph, seed, rounds, channel):
+    async def idle(node):
+        pass
+
+    async def hosted(node, others):
+        part = rw.Part(chaos.chaos(seed, depth=1), channel=channel)
+        return (await node.together([part, *others], rounds=rounds))[0]
+
+    lone, crowded = (
+        rw.run(functools.partial(hosted, others=others), graph, engine="events", latency=LATENCY)
+        for others in ([], [rw.Part(idle, [])])
+    )
+    assert (lone.outputs, lone.stats) == (crowded.outputs, crowded.stats)
+
+
+@pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
+@pytest.mark.parametrize("halts", [True, False])
+def test_a_call_that_a_part_of_a_part_does_not_await_is_named(engine, halts):
+    async def forgetful(node):
+        node.broadcast(1)
+        if not halts:
+            await node.listen()
+
+    inner = functools.partial(hosting, [rw.Part(forgetful)], None)
+    with pytest.raises(rw.ModelViolation, match=r"write `await node\.broadcast"):
+        rw.run(functools.partial(hosting, [rw.Part(inner)], None), nx.path_graph(2), engine=engine)
+    gc.collect()
