@@ -217,9 +217,10 @@ def _wire(
 ) -> Network:
     """Number each node's ports by its neighbours' positions, whatever order the links come in."""
     neighbors: list[list[int]] = [[] for _ in labels]
+    nodes = list(range(len(labels)))  # one object for each number, so that the cache holds them
     for u, v in links:
-        neighbors[u].append(v)
-        neighbors[v].append(u)
+        neighbors[u].append(nodes[v])
+        neighbors[v].append(nodes[u])
     back_ports: list[list[int]] = [[] for _ in labels]
     for peers in neighbors:
         peers.sort()
