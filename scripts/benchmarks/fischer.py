@@ -20,6 +20,8 @@ FILES = [
     ("maximal-matching", "dimacs/homer.col", "actors"),
     ("maximal-matching", "snap/CA-GrQc.txt", "actors"),
     ("maximal-matching", "snap/facebook_combined.txt", "lockstep"),
+    ("maximal-matching", "snap/facebook_combined.txt", "events"),
+    ("maximal-matching", "snap/facebook_combined.txt", "actors"),
     ("weighted-matching", "csv/got-edges.csv", "actors"),
     ("weighted-matching", "matrixmarket/USAir97.mtx", "actors"),
 ]

@@ -10,6 +10,7 @@ from rich.table import Table
 
 import roundwise as rw
 
+REPEATS = 3
 CASES = [
     ("regular:n=10000,d=6", 10, 0),
     ("regular:n=100000,d=6", 10, 0),
@@ -34,11 +35,12 @@ def measure(pickled_graph, rounds, loss, engine):
 
 def main(engine):
     columns = ("graph", "rounds", "loss", "µs a message", "KB a node")
-    table, costs = Table(*columns, title=f"Flood-max on {engine}"), []
-    for spec, rounds, loss in CASES:
-        graph = pickle.dumps(rw.generate(spec))
-        costs.append(in_fresh_process(measure, graph, rounds, loss, engine))
-        table.add_row(spec, str(rounds), f"{loss:.0%}", *(f"{x:.1f}" for x in costs[-1]))
+    table = Table(*columns, title=f"Flood-max on {engine}, best of {REPEATS}")
+    cases = [(pickle.dumps(rw.generate(spec)), *rest, engine) for spec, *rest in CASES]
+    trials = [[in_fresh_process(measure, *case) for case in cases] for _ in range(REPEATS)]
+    costs = list(map(min, *trials))
+    for (spec, rounds, loss), cost in zip(CASES, costs, strict=True):
+        table.add_row(spec, str(rounds), f"{loss:.0%}", *(f"{x:.1f}" for x in cost))
     Console().print(
         table,
         f"Time a message, 100,000 nodes over 10,000: {costs[1][0] / costs[0][0]:.2f}",
