@@ -65,7 +65,7 @@ def beside_simpy():
     table = Table("workload", "SimPy's CPU seconds", *ENGINES, "lockstep", title=title)
     for name, (simpy, contenders) in workloads.items():
         peer = {"SimPy": functools.partial(without_collector, simpy)}
-        add_row(table, name, "SimPy", *best_times(peer | contenders, repeats=5))
+        add_row(table, name, "SimPy", *best_times(peer | contenders, repeats=15))
     Console().print(table, "The outputs agree.")
 
 
