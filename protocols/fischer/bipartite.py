@@ -106,10 +106,11 @@ async def final_rounding(
     The values are a fractional matching of a bipartite graph, so some matching of those edges is
     as large as their sum, and a maximal one is half as large. The paper settles for a 31st.
     """
+    valued = siblings.among(values)
     parts = [
         Part(partial(match_by_proposals, white=white), ports)
-        for white, own in ((False, siblings.black), (True, siblings.white))
-        for ports in _unit_copies([port for port in own if port in values], capacity, values)
+        for white, own in ((False, valued.black), (True, valued.white))
+        for ports in _unit_copies(own, capacity, values)
     ]
     if not parts:
         await node.skip(schedule.final_rounding)

@@ -90,8 +90,8 @@ class Lockstep:
                     inboxes[peers[port]][backs[port]] = message
             if process.halted or process.closing:
                 told += self._close(process)
-                if process.halted:
-                    continue
+            if process.halted:
+                continue
             if process.wake == next_round:
                 due.append(node)
             elif process.wake != FOREVER:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -166,10 +165,11 @@ class BaseNode:
     def _marked(self, ports: Any) -> tuple[int, ...]:
         if ports is None:
             return ()
-        if type(ports) is int and ports in self._process.root.open:
+        process = self._process.root
+        if type(ports) is int and ports in process.open:
             return (ports,)
-        process, listed = self._process.root, ports if isinstance(ports, Iterable) else [ports]
+        listed = ports if isinstance(ports, Iterable) else [ports]
         marked = [port for port in listed if port is not None]
-        for stray in itertools.filterfalse(process.given_ports.__contains__, marked):
-            process.check_port(stray)
+        for port in marked:
+            process.check_port(port)
         return tuple(sorted(set(map(int, marked))))

@@ -83,9 +83,9 @@ class Host(abc.ABC):
         promises = {}
         if next_round < end != FOREVER:
             promises = dict.fromkeys(self.changed_ports.difference(silences) & open.keys(), end)
-        for port, through in silences.items():
-            if min(through, end) > next_round and port in open:
-                promises[port] = min(through, end)
+        for port, silence in silences.items():
+            if (through := min(silence, end)) > next_round and port in open:
+                promises[port] = through
         self.changed_ports.clear()
         return promises
 

@@ -84,6 +84,7 @@ class Solo(Host):
             channel = self._peer_channel
             for port, message in outbox.items():
                 bundles[port] = bundle = Bundle(self.start, channel, message)
+                # With no channel a bundle adds no bits, and its message is quicker to size.
                 process.count(message if channel is None else bundle, port)
         process.wake = end if guest.halted or guest.wake > end else guest.wake
         process.listening = guest.listening
